@@ -3,6 +3,7 @@
 import struct
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,12 +32,21 @@ class IntegerLinear:
     bias: np.ndarray
     shift: int
 
-    def sums(self, rows: np.ndarray) -> np.ndarray:
-        # Doubles hold these sums exactly, and multiply far faster than numpy's integers.
-        return (rows.astype(float) @ self.weights.T.astype(float)).astype(np.int64) + self.bias
+    def of_columns(self, columns: np.ndarray, added: np.ndarray | None = None) -> np.ndarray:
+        """In doubles, which hold these sums exactly and multiply far faster than integers.
+
+        `added` goes into each column's sums. The shift is applied, but the fraction is kept.
+        """
+        inputs = np.empty((len(columns) + 2, columns.shape[1]))
+        inputs[:-2], inputs[-2], inputs[-1] = columns, 1, 0 if added is None else added
+        return self._scaled @ inputs
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
-        return self.sums(rows) >> self.shift
+        return np.floor(self.of_columns(rows.T)).astype(np.int64).T
+
+    @cached_property
+    def _scaled(self) -> np.ndarray:
+        return np.column_stack([self.weights, self.bias, np.ones(len(self.bias))]) / 2**self.shift
 
     def words(self) -> np.ndarray:
         """Each row's bias and weights, padded with zeros to a multiple of six."""
