@@ -112,8 +112,10 @@ class _Sums:
 
     def _pitch_fault(self, is_shank: bool) -> str | None:
         """Only strides show it: they turn the foot about one level axis far more than others."""
-        (minor_s, major_s), directions = np.linalg.eigh(self._axes[:2, :2])
         least_s = max(LEAST_FAST_S, FAST_SHARE * (self._rows - self._quiet_rows) * self._step_s)
+        if self._axes.trace() < least_s:  # as in most short clips
+            return None
+        (minor_s, major_s), directions = np.linalg.eigh(self._axes[:2, :2])
         if major_s < max(least_s, PITCH_DOMINANCE * max(minor_s, self._axes[2, 2])):
             return None
         heading_deg = np.degrees(np.arccos(min(1.0, abs(directions[1, 1]))))

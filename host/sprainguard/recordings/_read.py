@@ -55,4 +55,5 @@ def stream_recording(
     report: ReadReport | None = None,
 ) -> Iterator[np.ndarray]:
     """Blocks that join up to `read_recording(path).resampled(rate_hz).samples`."""
-    return resample(read_blocks(path, options, report), rate_hz)
+    for rows in resample(read_blocks(path, options, report), rate_hz):
+        yield np.ascontiguousarray(rows)

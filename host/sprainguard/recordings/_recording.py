@@ -55,7 +55,7 @@ class Recording:
                 f" resample to {rate_hz:g} Hz in memory: split the recording at its gaps"
             )
         blocks = resample([Block(self.time_s, self.samples)], rate_hz)
-        return Recording.at_rate(np.concatenate(list(blocks)), rate_hz)
+        return Recording.at_rate(np.ascontiguousarray(np.concatenate(list(blocks))), rate_hz)
 
 
 def turned(samples: np.ndarray, rotation: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ def resample(
 ) -> Iterator[np.ndarray]:
     """Up by straight lines, which do not ring before an onset; down through a low-pass filter.
 
-    The first row is at `start_s`, or else at the first sample.
+    The first row is at `start_s`, or else at the first sample. Columns may be contiguous, not rows.
     """
     check_rate(rate_hz)
     head, blocks = with_head(blocks, HEAD_SAMPLES)
@@ -72,9 +72,9 @@ def _on_grid(
 def _interpolated(grid_us: np.ndarray, known_us: np.ndarray, known: np.ndarray) -> np.ndarray:
     first, last = np.searchsorted(known_us, grid_us[[0, -1]])
     if np.array_equal(known_us[first : last + 1], grid_us):
-        return known[first : last + 1].copy()
+        return known[first : last + 1].copy("F")
     near = slice(max(first - 1, 0), last + 2)
-    return np.column_stack([np.interp(grid_us, known_us[near], axis) for axis in known[near].T])
+    return np.array([np.interp(grid_us, known_us[near], axis) for axis in known[near].T]).T
 
 
 def _decimated(blocks: Iterator[np.ndarray], factor: int) -> Iterator[np.ndarray]:

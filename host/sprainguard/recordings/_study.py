@@ -104,13 +104,8 @@ class Trial:
 
         With `shank`, the shank sensor's six columns follow the foot's.
         """
-        if shank:
-            blocks = self._with_shank(rate_hz, report or ReadReport())
-        else:
-            blocks = resample(self._blocks(report), rate_hz)
-        mirror = np.tile(MIRROR, 2 if shank else 1)
-        for block in blocks:
-            yield block * mirror if self.side == "left" else block
+        for block in stream_by_column(self, rate_hz, report, shank):
+            yield np.ascontiguousarray(block)
 
     def _with_shank(self, rate_hz: float, report: ReadReport) -> Iterator[np.ndarray]:
         pair = Pairing(self._name, report)
@@ -149,6 +144,18 @@ class Trial:
             columns = [column for column in columns if column in (*SETTINGS, "sensor")]
             hint = f" (study column: {', '.join(dict.fromkeys(columns))})" if columns else ""
             raise InputError(f"{self._where}: {error}{hint}") from error
+
+
+def stream_by_column(
+    trial: Trial, rate_hz: float, report: ReadReport | None, shank: bool
+) -> Iterator[np.ndarray]:
+    """`Trial.stream`, with each column left in one piece, as the detector takes it."""
+    if shank:
+        blocks = trial._with_shank(rate_hz, report or ReadReport())
+    else:
+        blocks = resample(trial._blocks(report), rate_hz)
+    for block in blocks:
+        yield block * np.tile(MIRROR, 2 if shank else 1) if trial.side == "left" else block
 
 
 def require_shank_files(trials: Sequence[Trial]) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from sprainguard._progress import Progress, no_progress, tracked
 from sprainguard._workers import Workers
 from sprainguard.recordings import ReadReport, Trial
-from sprainguard.recordings.internal import require_shank_files
+from sprainguard.recordings.internal import require_shank_files, stream_by_column
 from sprainguard.replay._engine import Engine
 from sprainguard.replay._sessions import is_session, session_counts
 from sprainguard_export import InputError, Model, load_model
@@ -35,6 +35,8 @@ ENGINES = {
 }
 WORTH_WORKERS_BYTES = 40_000_000  # less is replayed sooner than they start
 BATCH_BYTES = 2_000_000
+LARGEST_BATCH_BYTES = 50_000_000
+BATCHES = 100  # enough to keep all the workers busy until nearly the end
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +98,10 @@ def _size_bytes(trial: Trial) -> int:
 
 def _batches(trials: Sequence[Trial], sizes: Sequence[int]) -> list[list[Trial]]:
     """With whole paths, because a worker may stand in another folder."""
+    batch_bytes = min(max(BATCH_BYTES, sum(sizes) // BATCHES), LARGEST_BATCH_BYTES)
     batches = defaultdict(list)
     for trial, so_far in zip(trials, accumulate(sizes), strict=True):
-        batches[so_far // BATCH_BYTES].append(replace(trial, folder=trial.folder.absolute()))
+        batches[so_far // batch_bytes].append(replace(trial, folder=trial.folder.absolute()))
     return list(batches.values())
 
 
@@ -118,7 +121,7 @@ def _replay_trial(engine: Engine, trial: Trial, keep_scores: bool) -> Replay:
     rate_hz = engine.model.rate_hz
     rest = rest_samples(rate_hz)
     reading = ReadReport()
-    blocks = trial.stream(rate_hz, reading, shank=engine.model.channel_count > 6)
+    blocks = stream_by_column(trial, rate_hz, reading, engine.model.channel_count > 6)
     run = engine.run(session_counts(trial, engine.model, reading) or map(to_counts, blocks))
     triggers: list[int] = []
     kept = []

@@ -77,7 +77,7 @@ def test_replay_reads_the_session_in_place_of_its_untouched_recording(rig, cli, 
         ]
 
     with monkeypatch.context() as patch:
-        patch.setattr(Trial, "stream", lambda *arguments, **options: ())
+        patch.setattr(Trial, "_blocks", lambda *arguments: ())
         assert checksum("out/trials.csv") == expected
         assert checksum(Path("out", trial.extra["session_file"])) == expected
     trial.path.write_text("".join(trial.path.read_text().splitlines(keepends=True)[:-5]))

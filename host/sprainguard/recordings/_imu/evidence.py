@@ -26,9 +26,9 @@ def _is_whole(values: np.ndarray) -> bool:
 def _unit_of_gravity(sizes: np.ndarray, acc: np.ndarray) -> str | None:
     for unit in ACC_UNITS:
         near = np.abs(sizes * ACC_SCALES[unit] / GRAVITY_MPS2 - 1) <= GRAVITY_WITHIN
-        may_be_counts = ACC_SCALES[unit] < 1 and _is_whole(acc)  # such as 1024 to a g
-        if len(sizes) and near.mean() >= 0.75 and not may_be_counts:
-            return unit
+        if len(sizes) and np.count_nonzero(near) >= 0.75 * len(sizes):
+            may_be_counts = ACC_SCALES[unit] < 1 and _is_whole(acc)  # such as 1024 to a g
+            return None if may_be_counts else unit
     return None
 
 

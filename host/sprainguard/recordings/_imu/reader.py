@@ -8,6 +8,7 @@ import numpy as np
 from sprainguard.recordings._blocks import Block, with_head
 from sprainguard.recordings._imu import conventions, names
 from sprainguard.recordings._imu.names import ACC
+from sprainguard.recordings._imu.own import NeedsFullReaderError, own_blocks
 from sprainguard.recordings._imu.scales import check_units, find_units, six_axes, stretch_rows
 from sprainguard.recordings._imu.sensors import Sensor, choose_sensor, find_sensors
 from sprainguard.recordings._imu.signs import acc_sign
@@ -27,6 +28,22 @@ def sensor_blocks(
     path: Path, options: ReadOptions, report: ReadReport, sensor_may_be_site: bool
 ) -> Iterator[Block]:
     """Times count from `report.start_s`, which is set before the first block."""
+    given_s = -np.inf
+    try:
+        for block in own_blocks(path, options, report):
+            given_s = block.time_s[-1]
+            yield block
+        return
+    except NeedsFullReaderError:
+        pass
+    for block in _any_blocks(path, options, report, sensor_may_be_site):
+        if block.time_s[-1] > given_s:
+            yield block.rows(slice(block.time_s.searchsorted(given_s, "right"), None))
+
+
+def _any_blocks(
+    path: Path, options: ReadOptions, report: ReadReport, sensor_may_be_site: bool
+) -> Iterator[Block]:
     sensor = _sensor(path, options, report, sensor_may_be_site)
     for layout in {id(triad.layout): triad.layout for triad in sensor.triads}.values():
         if layout.misfit and not options.columns:

@@ -127,20 +127,27 @@ def check_units(
     head: Block, step_s: float, sensor: Sensor, units: Units, options: ReadOptions
 ) -> None:
     """Refuse a file whose first samples, in m/s^2 and deg/s, disprove what it says of itself."""
+    is_suspect = conventions.lacks_gravity(sensor.acc) and not (sensor.gravity or options.acc_unit)
+    if is_suspect and evidence.acc_unit(head.values[:, :3], head.values[:, 3:], step_s) != "m/s^2":
+        raise _without_gravity(sensor)
+    wheres = sensor.acc.layout.part.where, sensor.gyr.layout.part.where
+    check_signal(head, step_s, units, options, wheres)
+
+
+def check_signal(
+    head: Block, step_s: float, units: Units, options: ReadOptions, wheres: tuple[str, str]
+) -> None:
+    """`wheres` names the accelerometer's table and the gyroscope's."""
     acc, gyr = head.values[:, :3], head.values[:, 3:]
-    where = sensor.acc.layout.part.where
     assert units.acc and units.gyr
     if not options.acc_unit:
-        is_suspect = conventions.lacks_gravity(sensor.acc) and not sensor.gravity
-        if is_suspect and evidence.acc_unit(acc, gyr, step_s) != "m/s^2":
-            raise _without_gravity(sensor)
         seen = evidence.acc_unit_at_rest(acc / units.acc_scales, step_s)
-        if seen and acc.std(axis=0).all() and not 0.5 < ACC_SCALES[seen] / units.acc_scales[0] < 2:
+        if seen and not 0.5 < ACC_SCALES[seen] / units.acc_scales[0] < 2 and acc.std(axis=0).all():
             raise InputError(
-                f"{where} states {units.acc[0]}, but at rest it reads gravity in {seen}:"
+                f"{wheres[0]} states {units.acc[0]}, but at rest it reads gravity in {seen}:"
                 f" give --acc-unit {seen}, or --acc-unit {units.acc[0]} to insist"
             )
-    if np.median(np.abs(acc).sum(axis=1)) < 1:
+    if np.count_nonzero(np.abs(acc).sum(axis=1) < 1) > len(acc) / 2:
         units.warnings.append("the acceleration shows no gravity, which the detector relies on")
     if options.gyr_unit:
         return
@@ -152,7 +159,7 @@ def check_units(
     else:
         return
     raise InputError(
-        f"{sensor.gyr.layout.part.where} states {units.gyr[0]}, but its angular velocity only makes"
+        f"{wheres[1]} states {units.gyr[0]}, but its angular velocity only makes"
         f" sense in {actual}: give --gyr-unit {actual}, or --gyr-unit {units.gyr[0]} to insist"
     )
 

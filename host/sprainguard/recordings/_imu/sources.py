@@ -14,7 +14,6 @@ from sprainguard.recordings._tables.c3d import c3d_tables
 from sprainguard.recordings._tables.cells import name_key
 from sprainguard.recordings._tables.layout import Layout, find_layout
 from sprainguard.recordings._tables.markers import marker_places
-from sprainguard.recordings._tables.own import own_layout
 from sprainguard.recordings._tables.part import Column, Grid
 from sprainguard.recordings._tables.parts import is_c3d, open_parts
 from sprainguard.recordings._tables.serial_log import as_table
@@ -36,8 +35,6 @@ class Source:
 
 
 def open_source(path: Path) -> Source:
-    if plain := own_layout(path):
-        return Source(path, [plain], find_triads(plain), "")
     if is_c3d(path):
         tables = c3d_tables(path)
         layouts = [_analog_layout(path, tables["Analog"])] if "Analog" in tables else []

@@ -1,12 +1,14 @@
 """The fast way through a tidy chunk of rows."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from sprainguard.recordings._tables import cells
 from sprainguard.recordings._tables.layout import SPACES, Layout
+from sprainguard.recordings._tables.text import CHUNK_BYTES
 
 NULLS = sorted({" ", *cells.MISSING, *map(str.upper, cells.MISSING), "None", "NaN"})
 
@@ -40,6 +42,33 @@ def arrow_table(
         )
     except pa.ArrowInvalid:
         return None
+
+
+def plain_columns(chunk: bytes, width: int) -> np.ndarray | None:
+    """Column, row. None unless every line holds `width` numbers between commas."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    try:
+        table = csv.read_csv(
+            pa.py_buffer(chunk), *_plain_options(width), memory_pool=pa.system_memory_pool()
+        )
+    except pa.ArrowInvalid:
+        return None
+    return np.array(list(map(as_numpy, table.columns))) if len(table) else None
+
+
+@cache
+def _plain_options(width: int) -> tuple[Any, Any, Any]:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    types = {str(at): pa.float64() for at in range(width)}
+    return (
+        csv.ReadOptions(use_threads=False, block_size=4 * CHUNK_BYTES, column_names=list(types)),
+        csv.ParseOptions(quote_char=False),
+        csv.ConvertOptions(column_types=types, null_values=[]),
+    )
 
 
 def as_numpy(column: Any) -> np.ndarray:
