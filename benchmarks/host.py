@@ -2,7 +2,7 @@
 
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,20 +13,25 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks._results import Figure
 from benchmarks._workload import SCORE_TOLERANCE, Workload, trial_counts
+from sprainguard._workers import Workers
 from sprainguard.device._session import HEADER
-from sprainguard.recordings import Trial
+from sprainguard.recordings import Recording, Trial, write_recording
+from sprainguard.recordings._tables.arrow import plain_columns
+from sprainguard.recordings._tables.text import line_chunks, raw_chunks
 from sprainguard.replay import replay
 from sprainguard_export import Model, Window
 from sprainguard_export._arithmetic import BLOCK_SAMPLES
+from sprainguard_export._counts import to_units
 from sprainguard_export._estimators import reference_scores
 from sprainguard_export._export import SCORE_BOUND, score_error
 from sprainguard_export._integer_model import SCORE_ONE
 from sprainguard_firmware import log_format, mounting
 
-TIMED_SAMPLES = 1_000_000
+TIMED_SAMPLES = 4_000_000
 REPEATS = 2
 LEAST_RATIO = 20
-SHARED_HOURS = 18
+SHARED_HOURS = 14
+SHARED_TURNS = 4
 
 
 def fft_features(signal: np.ndarray, count: int, windows: tuple[Window, ...]) -> np.ndarray:
@@ -70,16 +75,37 @@ def _as_session(path: Path, counts: np.ndarray, rate_hz: int) -> Trial:
     return Trial(str(path), "", "right", "", "normal")
 
 
-def _gain_of_two_processes(workload: Workload) -> float:
-    """By the clock, with the workers' start."""
-    study_hours = workload.samples / workload.model.rate_hz / 3600
-    trials = list(workload.trials) * round(SHARED_HOURS / study_hours)
-    stamps = [time.perf_counter()]
-    for jobs in 1, 2:
-        replay(trials, workload.model, jobs=jobs)
-        stamps.append(time.perf_counter())
-    one_s, two_s = np.diff(stamps)
-    return one_s / two_s
+def _as_one_file(path: Path, counts: np.ndarray, rate_hz: int) -> Trial:
+    write_recording(path, Recording.at_rate(to_units(counts), rate_hz))
+    return Trial(str(path), "", "right", "", "normal", extra={"shank_file": str(path)})
+
+
+def _parse(trials: Sequence[Trial], sensors: int) -> None:
+    """From bytes to numbers, and no more."""
+    paths = (path for trial in trials for path in (trial.path, trial.shank_path)[:sensors] if path)
+    for path in paths:
+        for number, chunk in enumerate(line_chunks(path, raw_chunks(path), "utf-8")):
+            plain_columns(chunk if number else chunk.partition(b"\n")[2], 7)
+
+
+def _clock_s(trials: Sequence[Trial], model: Model, jobs: int) -> float:
+    started_s = time.perf_counter()
+    replay(trials, model, jobs=jobs)
+    return time.perf_counter() - started_s
+
+
+def _second_core(workload: Workload) -> Iterator[Figure]:
+    """By the clock. Two replays that share nothing show what the second core is worth."""
+    model = workload.model
+    study_hours = workload.samples / model.rate_hz / 3600
+    half = list(workload.trials) * max(1, round(SHARED_HOURS / 2 / study_hours))
+    shared_s = alone_s = apart_s = 0.0
+    for _ in range(SHARED_TURNS):
+        shared_s += _clock_s(2 * half, model, 2)
+        alone_s += _clock_s(half, model, 1)
+        apart_s += sum(Workers(2).results([partial(_clock_s, half, model, 1)] * 2)) / 2
+    yield Figure("gain from a second process", 2 * alone_s / shared_s)
+    yield Figure("the ceiling: two separate replays at once", 2 * alone_s / apart_s)
 
 
 def _best_cpu_s(*works: Callable[[], object]) -> np.ndarray:
@@ -104,25 +130,30 @@ def measure(workload: Workload) -> Iterator[Figure]:
     clips = [counts_of(trial) for trial in trials]
     hours = sum(map(len, clips)) / model.rate_hz / 3600
     with threadpool_limits(1), TemporaryDirectory() as folder:
-        logged = np.vstack(clips)[:, :6]
+        logged, sensors = np.vstack(clips)[:, :6], model.channel_count // 6
         session = [_as_session(Path(folder, "all.sgs"), logged, model.rate_hz)]
-        ours, reading, our_scoring, their_scoring, from_session = (
-            _best_cpu_s(
-                lambda: replay(trials, model, jobs=1),
-                lambda: list(map(counts_of, trials)),
-                lambda: list(map(workload.scores, clips)),
-                lambda: [baseline_scores(model, clip) for clip in clips],
-                lambda: model.channel_count == 6 and replay(session, model),
-            )
-            / hours
-        )
-        yield Figure("from CSV files", ours, reading + their_scoring, least_ratio=LEAST_RATIO)
-        if model.channel_count == 6:
-            yield Figure(
-                "from a session file", from_session, their_scoring, least_ratio=LEAST_RATIO
-            )
+        long = [_as_one_file(Path(folder, "all.csv"), logged, model.rate_hz)]
+        works: list[Callable[[], object]] = [
+            lambda: [baseline_scores(model, clip) for clip in clips],
+            lambda: list(map(workload.scores, clips)),
+            lambda: sensors == 1 and replay(session, model),
+        ]
+        for files in trials, long:
+            works += [
+                partial(replay, files, model, jobs=1),
+                partial(lambda files: list(map(counts_of, files)), files),
+                partial(_parse, files, sensors),
+            ]
+        their_scoring, our_scoring, from_session, *from_text = _best_cpu_s(*works) / hours
         yield Figure("scoring alone", our_scoring, their_scoring)
-        yield Figure("gain from a second process", _gain_of_two_processes(workload))
+        if sensors == 1:
+            yield Figure("from a session", from_session, their_scoring, least_ratio=LEAST_RATIO)
+        names = f"from {len(trials):,} CSV files", f"from one CSV file at {model.rate_hz} Hz"
+        for name, costs in zip(names, np.reshape(from_text, (2, 3)), strict=True):
+            ours, reading, parsing = costs
+            yield Figure(name, ours, reading + their_scoring, least_ratio=LEAST_RATIO)
+            yield Figure("  the floor: pyarrow's parsing, and scoring", parsing + our_scoring)
+        yield from _second_core(workload)
         everything = (counts_of(trial) for trial in workload.trials)
         error = max(score_error(model, workload.integer, counts) for counts in everything)
     yield Figure("largest gap from scikit-learn's score", error, at_most=SCORE_BOUND)

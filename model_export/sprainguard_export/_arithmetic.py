@@ -11,6 +11,7 @@ from sprainguard_export._integer_model import EXP2, FACTOR_BITS, IntegerModel
 from sprainguard_export._window import Window, channel_count
 
 BLOCK_SAMPLES = 8192  # keeps the working arrays in the processor's cache
+_GATED_SAMPLES = 4 * BLOCK_SAMPLES  # as few of them pass the gate
 # An RBF factor for every exponent up to the first that gives 0.
 _FACTORS = (EXP2 >> np.arange(FACTOR_BITS + 1)[:, np.newaxis]).ravel()
 
@@ -35,10 +36,10 @@ class _Slider:
         self._history = np.empty(0, np.int32)
         self._seen = 0
 
-    def blocks(self, counts: np.ndarray) -> Iterator[Block]:
+    def blocks(self, counts: np.ndarray, size: int = BLOCK_SAMPLES) -> Iterator[Block]:
         counts = model_columns(counts, self._channels)
-        for start in range(0, len(counts), BLOCK_SAMPLES):
-            rows = counts[start : start + BLOCK_SAMPLES]
+        for start in range(0, len(counts), size):
+            rows = counts[start : start + size]
             fresh = rows.reshape(len(rows), -1, len(CHANNELS)).T
             signal = np.empty((*fresh.shape[:2], self._history_samples + len(rows)), np.int32)
             signal[..., : self._history_samples] = self._history if self._seen else fresh[..., :1]
@@ -92,7 +93,7 @@ class Scorer:
         self._slider = _Slider(model.windows)
 
     def score(self, counts: np.ndarray) -> np.ndarray:
-        scores = [self._score_block(block) for block in self._slider.blocks(counts)]
+        scores = map(self._score_block, self._slider.blocks(counts, _GATED_SAMPLES))
         return np.concatenate([np.empty(0, np.int32), *scores], dtype=np.int32)
 
     def _score_block(self, block: Block) -> np.ndarray:
