@@ -80,14 +80,18 @@ def _public_constants(model: IntegerModel, test_vector_count: int) -> list[str]:
 
 def _tables(model: IntegerModel) -> list[str]:
     feature_counts = [len(window.feature_names) for window in model.windows]
+    most_columns = max(*feature_counts, len(_in_sixes(model.projection.bias)))
+    blocks = _blocks(feature_counts, most_columns)
     settings = {
         "KERNEL_LINEAR": model.kernel == "linear",
         "KERNEL_RBF": model.kernel == "rbf",
         "FLOOR": model.floor,
         "GATE_BIAS": model.gate.bias[0],
         "GATE_SHIFT": model.gate.shift,
-        "MOST_WINDOW_FEATURES": max(feature_counts),
+        "MOST_COLUMNS": most_columns,
         "ANY_MAGNITUDES": any(window.magnitudes for window in model.windows),
+        "ANY_SHORT_BINS": any(window.samples <= 4 and window.bins > 1 for window in model.windows),
+        "VECTOR_COUNT": len(model.coefficients),
         "LIMIT": model.limit,
         "DEGREE": model.degree,
         "SCORE_SHIFT": model.score_shift,
@@ -95,13 +99,25 @@ def _tables(model: IntegerModel) -> list[str]:
     }
     parts = [_defines(settings), *_windows(model)]
     parts.append(_array("int16_t", "GATE_WEIGHTS", model.gate.weights))
-    parts += _stage("PROJECTION", model.projection, feature_counts)
+    ends_block = np.isin(np.cumsum(feature_counts), np.cumsum(blocks)).astype(int)
+    parts.append(_array("uint8_t", "ENDS_BLOCK", ends_block))
+    parts += _stage("PROJECTION", model.projection, blocks)
     if model.kernel != "linear":
         parts += _stage("VECTOR", model.vectors, [len(_in_sixes(model.projection.bias))])
-        parts.append(_array("int32_t", "COEFFICIENTS", _in_sixes(model.coefficients)))
+        parts.append(_array("int32_t", "COEFFICIENTS", model.coefficients))
     if model.kernel == "rbf":
         parts.append(_array("uint16_t", "EXP2", EXP2))
     return parts
+
+
+def _blocks(feature_counts: list[int], most_columns: int) -> list[int]:
+    """Neighbouring windows are projected together where they fit."""
+    blocks = [0]
+    for count in feature_counts:
+        if blocks[-1] + count > most_columns:
+            blocks.append(0)
+        blocks[-1] += count
+    return blocks
 
 
 def _windows(model: IntegerModel) -> list[str]:

@@ -20,7 +20,7 @@ from tests.models import FIRST_DEFAULT, random_model, random_shank_model
 from tests.worst_cases import hard_counts
 
 STRICT = ("-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-pedantic", "-Werror")
-MOST_INSTRUCTIONS = {M0_PLUS: 17_000, M4: 7000}
+MOST_INSTRUCTIONS = {M0_PLUS: 16_000, M4: 6500}
 CORES = [pytest.param(M0_PLUS, id="m0"), pytest.param(M4, id="m4", marks=pytest.mark.slow)]
 
 
@@ -53,6 +53,12 @@ def test_worst_cases(built):
 def test_worst_cases_with_a_shank_sensor(core, tmp_path):
     integer = quantise(random_shank_model())
     check_parity(integer, build_ours(core, integer, tmp_path), hard_counts(integer))
+
+
+def test_windows_that_share_a_block_beside_a_wide_one(core, tmp_path):
+    windows = (Window(1, 1), Window(5, 2), Window(8, 1), Window(27, 7), Window(6, 2, True))
+    integer = quantise(random_model("rbf", windows=windows, vectors=25))
+    check_parity(integer, build_ours(core, integer, tmp_path), hard_counts(integer)[200:])
 
 
 @pytest.mark.slow

@@ -3,7 +3,6 @@
  * The exporter has proved that no input takes a step past 32 bits for these tables.
  */
 #include "sprainguard.h"
-#include "sprainguard_multiply.h"
 
 typedef struct {
     int16_t samples;
@@ -16,7 +15,7 @@ typedef struct {
     const SG_FLASH int32_t *row_totals; /* what a held count of one leaves in each running sum */
 } window_table;
 
-#include "sprainguard_tables.h"
+#include "sprainguard_multiply.h" /* and the model's tables */
 
 /* C leaves these two to the compiler; the array's size is negative on one that differs. */
 typedef char shifts_keep_the_sign[(INT32_C(-3) >> 1) == -2 ? 1 : -1];
@@ -24,6 +23,7 @@ typedef char conversions_wrap[(int32_t)UINT32_C(0xFFFFFFFF) == -1 ? 1 : -1];
 
 #define FACTOR_BITS 15
 #define EXPONENT_BITS 8
+#define TURN_BITS 12 /* the most that a twiddle has */
 
 typedef int32_t sum_row[SG_SENSOR_CHANNELS];
 
@@ -115,19 +115,22 @@ static int32_t magnitude(int32_t real, int32_t imaginary) {
  * window's first row. Returns where its features end. */
 static input *read_features(const window_table *window, const sum_row *sums, int phase,
                             input *out) {
-    const int bits = window->twiddle_bits, shift = window->length_bits + bits;
+    /* Both shifts become constants, which a core with few registers need not hold. The bits of a
+     * length and of a twiddle add up to 15 in every window of more than four samples. */
+    const int shift = ANY_SHORT_BINS ? window->length_bits + window->twiddle_bits : 15;
+    const int32_t widening = (int32_t)1 << (TURN_BITS - window->twiddle_bits);
     for (int channel = 0; channel < SG_SENSOR_CHANNELS; channel++)
         *out++ = (input)(sums[0][channel] >> window->length_bits);
     sums++;
     for (int bin = 1, angle = 0; bin < window->bins; bin++, sums += 2) {
         angle = next_angle(angle, phase, window);
-        const int32_t cosine = window->twiddles[2 * angle];
-        const int32_t sine = window->twiddles[2 * angle + 1];
+        const int32_t cosine = window->twiddles[2 * angle] * widening;
+        const int32_t sine = window->twiddles[2 * angle + 1] * widening;
         for (int channel = 0; channel < SG_SENSOR_CHANNELS; channel++, out++) {
             const int32_t cosine_sum = sums[0][channel] >> shift;
             const int32_t sine_sum = sums[1][channel] >> shift;
-            out[0] = (input)((cosine_sum * cosine + sine_sum * sine) >> bits);
-            out[SG_SENSOR_CHANNELS] = (input)((cosine_sum * sine - sine_sum * cosine) >> bits);
+            out[0] = (input)((cosine_sum * cosine + sine_sum * sine) >> TURN_BITS);
+            out[SG_SENSOR_CHANNELS] = (input)((cosine_sum * sine - sine_sum * cosine) >> TURN_BITS);
             if (ANY_MAGNITUDES && window->magnitudes)
                 out[2 * SG_SENSOR_CHANNELS] = (input)magnitude(out[0], out[SG_SENSOR_CHANNELS]);
         }
@@ -137,18 +140,23 @@ static input *read_features(const window_table *window, const sum_row *sums, int
 }
 
 /* Leaves each projected value in `totals`, less the correction that it returns. It takes a window
- * at a time, so that the stack never holds all the features. */
+ * or two at a time, so that the stack never holds all the features. */
 static uint32_t project(const sg_detector *detector, input *features, int32_t *totals) {
     const SG_FLASH uint32_t *weights = PROJECTION_WEIGHTS;
     const sum_row *sums = detector->sums;
     const int32_t *so_far = PROJECTION_BIAS;
     uint32_t correction = 0;
-    for (int index = 0; index < SG_WINDOW_COUNT; index++, so_far = totals) {
+    input *end = features;
+    for (int index = 0; index < SG_WINDOW_COUNT; index++) {
         const window_table *window = &WINDOWS[index];
-        const input *end = read_features(window, sums, detector->phases[index], features);
+        end = read_features(window, sums, detector->phases[index], end);
+        sums += 2 * window->bins - 1;
+        if (!ENDS_BLOCK[index])
+            continue;
         correction += prepare(features, end);
         weights = multiply(weights, features, end, so_far, totals, totals + PROJECTION_ROWS);
-        sums += 2 * window->bins - 1;
+        so_far = totals;
+        end = features;
     }
     return correction;
 }
@@ -161,7 +169,7 @@ static int32_t clipped(int32_t total, uint32_t correction) {
 #if KERNEL_LINEAR
 
 static int32_t svm_score(const sg_detector *detector) {
-    input features[MOST_WINDOW_FEATURES] WORD_ALIGNED;
+    input features[MOST_COLUMNS] WORD_ALIGNED;
     int32_t totals[PROJECTION_ROWS];
     const uint32_t correction = project(detector, features, totals);
     return clipped(totals[0], correction);
@@ -203,10 +211,11 @@ static int32_t times_kernel(int32_t coefficient, int32_t base) {
 #endif
 
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
+#define SMALLER(a, b) ((a) < (b) ? (a) : (b))
 #define VECTORS_AT_ONCE 24 /* a multiple of six that keeps the stack small */
 
 static int32_t svm_score(const sg_detector *detector) {
-    input values[LARGER(MOST_WINDOW_FEATURES, PROJECTION_ROWS)] WORD_ALIGNED;
+    input values[MOST_COLUMNS] WORD_ALIGNED;
     int32_t totals[LARGER(PROJECTION_ROWS, VECTORS_AT_ONCE)], score = 0;
     const uint32_t correction = project(detector, values, totals);
     uint32_t offset = 0; /* the squared length turns a product and its bias into a distance */
@@ -218,11 +227,11 @@ static int32_t svm_score(const sg_detector *detector) {
     offset += prepare(values, values + PROJECTION_ROWS);
     const SG_FLASH uint32_t *weights = VECTOR_WEIGHTS;
     for (int first = 0; first < VECTOR_ROWS; first += VECTORS_AT_ONCE) {
-        const int left = VECTOR_ROWS - first;
-        const int32_t *end = totals + (left < VECTORS_AT_ONCE ? left : VECTORS_AT_ONCE);
-        const SG_FLASH int32_t *coefficient = COEFFICIENTS + first;
+        const int32_t *end = totals + SMALLER(VECTOR_ROWS - first, VECTORS_AT_ONCE);
         weights =
             multiply(weights, values, values + PROJECTION_ROWS, VECTOR_BIAS + first, totals, end);
+        const SG_FLASH int32_t *coefficient = COEFFICIENTS + first;
+        end = totals + SMALLER(VECTOR_COUNT - first, VECTORS_AT_ONCE); /* less the padding */
         for (const int32_t *total = totals; total != end; total++) {
             const int32_t sum = (int32_t)((uint32_t)*total + offset);
             score += times_kernel(*coefficient++, sum >> VECTOR_SHIFT);

@@ -50,6 +50,8 @@ typedef int16_t input;
 
 #endif
 
+#include "sprainguard_tables.h" /* which needs PAIR, and gives MOST_COLUMNS */
+
 #define MULTIPLY                                                                                   \
     multiply(const SG_FLASH uint32_t *weights, const input *values, const input *end,              \
              const int32_t *so_far, int32_t *totals, const int32_t *totals_end)
@@ -93,45 +95,61 @@ __attribute__((naked, noinline)) static const uint32_t *MULTIPLY {
 
 #else
 
-#define ADD_ROW(word, total)                                                                       \
-    "   asrs r7, " word ", #16\n"                                                                  \
-    "   muls " word ", r2, " word "\n"                                                             \
-    "   muls r7, r3, r7\n"                                                                         \
-    "   add " total ", " word "\n"                                                                 \
-    "   add " total ", r7\n"
+#define TEXT_OF(number) #number
+#define TEXT(number) TEXT_OF(number)
 
-/* Cortex-M0+, M3 and M23. The totals are in r8 to r12 and lr. */
+/* Cortex-M0+, M3 and M23. The products add up in r8 to r12 and lr. A loop over the columns would
+ * need one register more, so there is code for the most, entered as far in as these need. */
 __attribute__((naked, noinline)) static const uint32_t *MULTIPLY {
     /* clang-format off */
     __asm__("   .syntax unified\n"
-            "   push {r4-r7, lr}\n"
-            "   mov r4, r8; mov r5, r9; mov r6, r10; mov r7, r11\n"
-            "   push {r1-r7}\n" /* the last two arguments now lie at 48 and 52 */
-            "1: ldr r1, [sp, #8]\n"
-            "   ldm r1!, {r2-r7}\n"
-            "   str r1, [sp, #8]\n"
-            "   mov r8, r2; mov r9, r3; mov r10, r4; mov r11, r5; mov r12, r6; mov lr, r7\n"
-            "   ldr r1, [sp]\n"
-            "2: .rept 3\n"
+            "   .macro sg_row first, word, total\n"
+            "   asrs r7, \\word, #16\n"
+            "   muls \\word, r2, \\word\n"
+            "   muls r7, r3, r7\n"
+            "   \\first \\total, \\word\n"
+            "   add \\total, r7\n"
+            "   .endm\n"
+            "   .macro sg_columns first\n" /* 66 bytes */
             "   ldm r1!, {r2, r3}\n"
             "   ldm r0!, {r4-r6}\n"
-            ADD_ROW("r4", "r8") ADD_ROW("r5", "r9") ADD_ROW("r6", "r10")
+            "   sg_row \\first, r4, r8; sg_row \\first, r5, r9; sg_row \\first, r6, r10\n"
             "   ldm r0!, {r4-r6}\n"
-            ADD_ROW("r4", "r11") ADD_ROW("r5", "r12") ADD_ROW("r6", "lr")
+            "   sg_row \\first, r4, r11; sg_row \\first, r5, r12; sg_row \\first, r6, lr\n"
+            "   .endm\n"
+            "   push {r4-r7, lr}\n"
+            "   mov r4, r8; mov r5, r9; mov r6, r10; mov r7, r11\n"
+            "   bl 1f\n" /* which leaves the address of the columns' code in lr */
+            "   .rept " TEXT(MOST_COLUMNS) " / 2 - 1\n"
+            "   sg_columns add\n"
             "   .endr\n"
-            "   ldr r7, [sp, #4]\n"
-            "   cmp r1, r7\n"
-            "   bne 2b\n"
-            "   mov r2, r8; mov r3, r9; mov r4, r10; mov r5, r11; mov r6, r12; mov r7, lr\n"
-            "   ldr r1, [sp, #48]\n"
+            "   ldr r1, [sp, #8]\n"
+            "   ldm r1!, {r2-r7}\n"
+            "   str r1, [sp, #8]\n"
+            "   add r2, r8; add r3, r9; add r4, r10; add r5, r11; add r6, r12; add r7, lr\n"
+            "   ldr r1, [sp, #48]\n" /* the last two arguments lie at 48 and 52 */
             "   stm r1!, {r2-r7}\n"
             "   str r1, [sp, #48]\n"
             "   ldr r2, [sp, #52]\n"
             "   cmp r1, r2\n"
-            "   bne 1b\n"
-            "   pop {r1-r7}\n"
+            "   beq 3f\n"
+            "   ldr r1, [sp]\n"
+            "2: sg_columns mov\n"
+            "   ldr r7, [sp, #4]\n"
+            "   bx r7\n"
+            "1: push {r3-r7}\n"
+            "   ldr r4, =4 * " TEXT(MOST_COLUMNS) "\n"
+            "   subs r2, r1\n"
+            "   subs r2, r4, r2\n"
+            "   movs r4, #33; muls r2, r4, r2; lsrs r2, #2\n" /* 66 for each 8 bytes of values */
+            "   add r2, lr\n"
+            "   push {r1, r2}\n"
+            "   b 2b\n"
+            "3: pop {r1-r7}\n"
             "   mov r8, r4; mov r9, r5; mov r10, r6; mov r11, r7\n"
-            "   pop {r4-r7, pc}\n");
+            "   pop {r4-r7, pc}\n"
+            "   .ltorg\n"
+            "   .purgem sg_row; .purgem sg_columns\n");
     /* clang-format on */
 }
 
