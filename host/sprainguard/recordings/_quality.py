@@ -62,6 +62,8 @@ def _held_warnings(values: np.ndarray, rate_hz: float) -> Iterator[str]:
         ("angular velocity", changes[3:], 10),
     ):
         sizes = own.max(axis=0)
+        if sizes.all():
+            continue
         new = np.flatnonzero(sizes)
         holds = np.diff(new)[sizes[new[:-1]] > jump]  # a still sensor repeats itself anyway
         if len(holds) >= FEWEST_HOLDS and (holds > 1).mean() > 0.4:

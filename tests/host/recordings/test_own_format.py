@@ -17,7 +17,7 @@ ROW_BYTES = 64
 
 @pytest.fixture(autouse=True)
 def short_chunks(monkeypatch):
-    monkeypatch.setattr(text, "CHUNK_BYTES", ROWS_IN_CHUNK * ROW_BYTES + len(HEADER) + 1)
+    monkeypatch.setattr(text, "CHUNK_BYTES", ROWS_IN_CHUNK * ROW_BYTES)
 
 
 def lines(count, scales=1):

@@ -28,6 +28,8 @@ FOUND = {
     ACC: "acc_x, acc_y, acc_z",
     GYR: "gyr_x, gyr_y, gyr_z",
 }
+FIRST_LINES = (f"{HEADER}\n".encode(), f"{HEADER}\r\n".encode())
+LONGEST_ROW_BYTES = 1000
 SHORTEST_STEP_SHARE = 0.6  # anything shorter may be a repeated row or a burst
 
 
@@ -39,7 +41,8 @@ def own_blocks(path: Path, options: ReadOptions, report: ReadReport) -> Iterator
     if any(value for name, value in vars(options).items() if name not in ("sensor", "axes")):
         raise NeedsFullReaderError
     head, blocks = with_head(map(_parsed, _chunks(path)), SAMPLE_ROWS)
-    assert head
+    if head is None:
+        raise NeedsFullReaderError
     origin_s, steps_s = float(head.time_s[0]), head.time_s[1:] - head.time_s[:-1]
     step_s = usual_step(steps_s)
     is_usual = origin_s >= 0 and 1 / limits.MAX_RATE_HZ < step_s < 1 / limits.MIN_RATE_HZ
@@ -58,15 +61,22 @@ def own_blocks(path: Path, options: ReadOptions, report: ReadReport) -> Iterator
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
-    if text.first_bytes(path).splitlines()[:1] != [HEADER.encode()]:
-        raise NeedsFullReaderError
-    with text.read_errors(path), path.open("rb") as file:
-        file.seek(-1, os.SEEK_END)
-        if file.read() != b"\n":  # the last line may be cut off
+    try:
+        if not (path.is_file() and len(HEADER) < path.stat().st_size <= limits.MAX_TEXT_BYTES):
             raise NeedsFullReaderError
-    chunks = text.line_chunks(path, text.raw_chunks(path), "utf-8")
-    yield next(chunks)[len(HEADER) + 1 :]
-    yield from chunks
+        with path.open("rb") as file:
+            header = file.readline(len(HEADER) + 2)
+            file.seek(-1, os.SEEK_END)
+            # With no line end, the last line may be cut off.
+            if header not in FIRST_LINES or file.read() != b"\n":
+                raise NeedsFullReaderError
+            file.seek(len(header))
+            while chunk := file.read(text.CHUNK_BYTES) + file.readline(LONGEST_ROW_BYTES):
+                if not chunk.endswith(b"\n"):
+                    raise NeedsFullReaderError
+                yield chunk
+    except OSError as error:  # the full reader names the cause
+        raise NeedsFullReaderError from error
 
 
 def _parsed(chunk: bytes) -> Block:

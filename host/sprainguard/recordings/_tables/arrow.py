@@ -55,7 +55,10 @@ def plain_columns(chunk: bytes, width: int) -> np.ndarray | None:
         )
     except pa.ArrowInvalid:
         return None
-    return np.array(list(map(as_numpy, table.columns))) if len(table) else None
+    if not len(table):
+        return None
+    (batch,) = table.combine_chunks().to_batches()
+    return batch.to_tensor(row_major=False, memory_pool=pa.system_memory_pool()).to_numpy().T
 
 
 @cache
