@@ -1,5 +1,6 @@
 """The review page on an hour at 500 Hz, in CPU time. Chromium draws with no GPU."""
 
+import compileall
 import json
 import os
 import shutil
@@ -11,6 +12,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from playwright.sync_api import Browser, sync_playwright
 
+import sprainguard
+import sprainguard_export
+import sprainguard_firmware
 from benchmarks._results import Figure
 from sprainguard.cli._output import print_note
 from sprainguard.recordings import Recording, write_recording
@@ -82,6 +86,8 @@ def figures() -> list[Figure]:
     if sys.platform != "linux" or not (chromium := shutil.which("chromium")):
         print_note("Skipping review, which needs Linux and chromium.")
         return []
+    for package in sprainguard, sprainguard_export, sprainguard_firmware:
+        compileall.compile_dir(package.__path__[0], quiet=1)  # as an installer does
     with TemporaryDirectory() as scratch, sync_playwright() as driver:
         _write_hour(recording := Path(scratch, "hour.csv"))
         browser = driver.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
