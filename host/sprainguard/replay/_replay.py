@@ -10,6 +10,7 @@ from importlib import import_module
 from itertools import accumulate, chain
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from sprainguard._progress import Progress, no_progress, tracked
 from sprainguard._workers import Workers
@@ -85,7 +86,8 @@ def replay(
         replays = chain.from_iterable(Workers(jobs, scheduler=scheduler).results(tasks))
     else:
         replays = play(trials)
-    done = list(tracked(replays, len(trials), f"Replaying ({engine})", progress))
+    with threadpool_limits(1):  # on products this small, more threads only spin
+        done = list(tracked(replays, len(trials), f"Replaying ({engine})", progress))
     return [replace(item, trial=trial) for item, trial in zip(done, trials, strict=True)]
 
 
