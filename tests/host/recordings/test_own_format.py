@@ -11,7 +11,7 @@ from sprainguard.recordings._tables import text
 from sprainguard_export import InputError
 
 ROW = "%09.4f" + ",%08.3f" * 6 + "\n"
-ROWS_IN_CHUNK = 3000
+ROWS_IN_CHUNK = 4100
 ROW_BYTES = 64
 
 
@@ -91,7 +91,7 @@ def test_damage_is_repaired_or_refused_wherever_it_lies(tmp_path, monkeypatch, d
     ids=["whole", "short", "gaps", "Windows line ends", "blank lines"],
 )
 def test_a_regular_file_never_meets_the_full_reader(tmp_path, monkeypatch, change):
-    rows, options = change(lines(7000)), ReadOptions(axes="-y,x,z", sensor="heel")
+    rows, options = change(lines(9000)), ReadOptions(axes="-y,x,z", sensor="heel")
     found, expected = both_ways(tmp_path, monkeypatch, rows, options, short_way_only=True)
     assert found == expected
     assert found[2].start_s == 5

@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from sprainguard.recordings import _limits as limits
-from sprainguard.recordings._blocks import Block, with_head
+from sprainguard.recordings._blocks import Block, joined, with_head
 from sprainguard.recordings._imu.names import ACC, GYR
 from sprainguard.recordings._imu.scales import Units, check_signal, stretch_rows
 from sprainguard.recordings._imu.ticks import SAMPLE_ROWS
 from sprainguard.recordings._options import ReadOptions
 from sprainguard.recordings._recording import HEADER
 from sprainguard.recordings._report import ReadReport
-from sprainguard.recordings._steps import usual_step
+from sprainguard.recordings._steps import HEAD_SAMPLES, usual_step
 from sprainguard.recordings._tables import text
 from sprainguard.recordings._tables.arrow import plain_columns
 from sprainguard.recordings._tables.numbers import LARGEST_NUMBER
@@ -95,6 +95,7 @@ def _while_regular(blocks: Iterator[Block], origin_s: float, step_s: float) -> I
         is_irregular = (time_s - before_s).min() < SHORTEST_STEP_SHARE * step_s
         if is_irregular or time_s[-1] > limits.MAX_SPAN_S:
             raise NeedsFullReaderError
-        yield from held
-        held = [Block(time_s, block.values)]
+        if held and len(held[0].time_s) >= HEAD_SAMPLES:  # later checks need a stretch to judge
+            yield held.pop()
+        held = [joined([*held, Block(time_s, block.values)])]
     yield from held
