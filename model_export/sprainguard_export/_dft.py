@@ -41,11 +41,12 @@ class _Plan:
         # A sine above its cosine in one integer, so that each step works on both.
         self.packed = self.waves[0] + (self.waves[1].astype(np.int64) << _HALF_BITS)
         self.order: list[int] = []
-        places = iter(range(len(windows), len(windows) + len(owners)))
+        place = len(windows)
         for number, window in enumerate(windows):
             self.order.append(number)
-            for _, place in zip(range(1, window.bins), places, strict=False):
+            for _ in range(1, window.bins):
                 self.order += [place + part * len(owners) for part in range(2 + window.magnitudes)]
+                place += 1
 
 
 _plan = lru_cache(maxsize=16)(_Plan)
@@ -121,7 +122,7 @@ class Block:
         packed = totals.take(ends, 1)
         packed -= totals.take(ends - lengths, 1)
         sums = np.empty((2, *packed.shape), np.int32)
-        sums[0] = packed
-        packed -= sums[0]
+        sums[0] = packed  # the low half
+        packed -= sums[0]  # which, if negative, had borrowed from the high one
         sums[1] = packed >> _HALF_BITS
         return sums

@@ -64,6 +64,12 @@ def test_scores_do_not_depend_on_how_the_stream_is_cut(cuts):
     np.testing.assert_array_equal(np.concatenate(pieces), Scorer(INTEGER).score(counts))
 
 
+def test_scores_run_on_across_the_scorers_own_blocks():
+    counts, scorer = rough_counts(5 * BLOCK_SAMPLES), Scorer(INTEGER)
+    pieces = [scorer.score(piece) for piece in np.array_split(counts, 7)]
+    np.testing.assert_array_equal(Scorer(INTEGER).score(counts), np.concatenate(pieces))
+
+
 def test_a_clip_starts_as_if_its_first_sample_had_been_held():
     counts = rough_counts(400)[200:]
     whole_turns = int(np.lcm.reduce([window.samples for window in WINDOWS]))
